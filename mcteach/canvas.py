@@ -9,84 +9,17 @@ import textwrap
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont
-from matplotlib.patches import Rectangle
-from matplotlib.ticker import FixedLocator
-from matplotlib.transforms import Bbox
 from PIL import Image, ImageDraw, ImageFont
 
+from mcteach.panel import KeptLegend, Panel
 from mcteach.styles import DPI, HEIGHT, WIDTH
 
 SHARPNESS = 1.5  # image pixels for each pixel on the page
 # Fixed margins, in inches: a layout engine is slow, and would make the axes jump.
 LEFT, RIGHT, BOTTOM, TOP = 0.72, 0.17, 0.47, 0.27
-
-
-class Panel(Axes):
-    """Axes that can be emptied cheaply, and that build their legend only when it changes."""
-
-    _asked: tuple[tuple, dict] | None = None
-    _kept: Any = None
-    _rim: Any = None
-    _key: Any = None
-
-    def legend(self, *args: Any, **kwargs: Any) -> None:  # type: ignore[override]
-        self._asked = args, kwargs
-
-    def set_title(self, label: str, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
-        # A given y spares matplotlib a slow search for room.
-        kwargs = {"y": 1} | ({} if "size" in kwargs else {"fontsize": 10}) | kwargs
-        return super().set_title(label, *args, **kwargs)
-
-    def clear(self) -> None:
-        super().clear()
-        self.spines[["top", "right"]].set_visible(False)
-
-    def drawn(self) -> list[Artist]:
-        """Return what has been drawn into the panel, in painting order."""
-        groups = self.images, self.collections, self.patches, self.lines, self.texts, self.artists
-        return sorted((a for group in groups for a in group), key=Artist.get_zorder)
-
-    def empty(self) -> None:
-        for artist in self.drawn():
-            artist.remove()
-        self.containers.clear()
-        self._asked = None
-        self.title.set_text("")
-        self.set_prop_cycle(None)
-        self.dataLim.set_points(Bbox.null().get_points())
-        self.ignore_existing_data_limits = True
-        self.set_autoscale_on(True)
-
-    def frame(self) -> tuple:
-        """Return everything that decides how the empty panel looks."""
-        axes = [(a.get_scale(), a.get_label_text(), _ticks(a)) for a in (self.xaxis, self.yaxis)]
-        return self.get_xlim(), self.get_ylim(), self.get_aspect(), self.axison, axes
-
-    def paint_legend(self, canvas: FigureCanvasAgg) -> None:
-        """Paint the legend that was asked for. It stays where it first appeared."""
-        if self._asked is None:
-            return
-        args, kwargs = self._asked
-        labels = list(map(str, args[-1])) if args else self.get_legend_handles_labels()[1]
-        if (key := (labels, self.bbox.bounds)) == self._key:
-            self.draw_artist(self._rim)
-            canvas.restore_region(self._kept)
-            return
-        opaque = {"fontsize": 9} | kwargs | {"framealpha": 1, "fancybox": False, "frameon": True}
-        legend = super().legend(*args, **opaque)
-        box = legend.get_window_extent()
-        # A white rim, or the copy would carry scraps of this frame's data into later frames.
-        self._rim = Rectangle(box.padded(5).p0, *box.padded(5).size, color="white", linewidth=0)
-        self.draw_artist(self._rim)
-        self.draw_artist(legend)
-        self._key, self._kept = key, canvas.copy_from_bbox(box.padded(4))
-        legend.remove()
 
 
 class Canvas:
@@ -99,31 +32,40 @@ class Canvas:
         self.figure.set_layout_engine("none")
         self._agg = FigureCanvasAgg(self.figure)
         slot = width / panels
-        self.panels: list[Panel] = []
-        for i in range(panels):
-            box = (i * slot + LEFT, BOTTOM, slot - LEFT - RIGHT, HEIGHT - BOTTOM - TOP)
-            self.panels.append(Panel(self.figure, tuple(np.divide(box, [width, HEIGHT] * 2))))
-            self.figure.add_axes(self.panels[-1])
-        self._frames: list[tuple] = []
+        size = slot - LEFT - RIGHT, HEIGHT - BOTTOM - TOP
+        self._boxes = np.divide(
+            [(i * slot + LEFT, BOTTOM, *size) for i in range(panels)], [width, HEIGHT] * 2
+        )
+        self.panels = [self._new_panel(i) for i in range(panels)]
+        self._legends = [KeptLegend() for _ in range(panels)]
+        self._outlines: list[tuple] = []
         self._background: Any = None
 
+    def _new_panel(self, index: int) -> Panel:
+        self.figure.add_axes(panel := Panel(self.figure, tuple(self._boxes[index])))
+        return panel
+
     def empty(self) -> None:
-        for panel in self.panels:
-            panel.empty()
+        for i, panel in enumerate(self.panels):
+            if panel.restyled():
+                panel.remove()
+                self.panels[i] = self._new_panel(i)
+            else:
+                panel.empty()
 
     def render(self) -> bytes:
         if len(self.figure.axes) != len(self.panels):
             for extra in set(self.figure.axes) - set(self.panels):
                 extra.remove()
             raise ValueError("An explorer cannot add axes (twinx, colorbar). Ask for more panels.")
-        if (frames := [panel.frame() for panel in self.panels]) != self._frames:
+        if (outlines := [panel.outline() for panel in self.panels]) != self._outlines:
             self._draw_background()
-            self._frames = frames
+            self._outlines = outlines
         self._agg.restore_region(self._background)
-        for panel in self.panels:
+        for panel, legend in zip(self.panels, self._legends, strict=True):
             for artist in [*panel.drawn(), panel.title]:
                 panel.draw_artist(artist)
-            panel.paint_legend(self._agg)
+            legend.paint(panel, self._agg)
         # JPEG encodes several times faster than PNG, and at this quality looks the same.
         self._pixels().save(buffer := io.BytesIO(), "jpeg", quality=90, subsampling=0)
         return buffer.getvalue()
@@ -161,12 +103,3 @@ class Canvas:
             )
         page.save(buffer := io.BytesIO(), "png")
         return buffer.getvalue(), round(page.height / SHARPNESS)
-
-
-def _ticks(axis: Axis) -> tuple:
-    """Describe an axis's ticks. Automatic ones follow from the limits, and are slow to work out."""
-    locator, formatter = axis.get_major_locator(), axis.get_major_formatter()
-    if not isinstance(locator, FixedLocator):
-        return type(locator), type(formatter)
-    places = list(locator())
-    return places, formatter.format_ticks(places)
