@@ -3,25 +3,45 @@
 import base64
 import html
 import inspect
-import traceback
+import math
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import ipywidgets as widgets
 
-from mcteach import formatting
+from mcteach import readout
+from mcteach.ahead import Ahead, Setting
 from mcteach.canvas import Canvas
-from mcteach.comparison import Comparison
 from mcteach.controls import slider, widget
 from mcteach.diagnostics import MonteCarloWarning
-from mcteach.estimate import Estimate, Replicates
 from mcteach.inputs import arguments
 from mcteach.inputs.functions import require_function
 
 __all__ = ["explore", "slider"]
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+class Frame(NamedTuple):
+    """All that an explorer shows for one setting. It has a picture, or an error."""
+
+    picture: bytes | None
+    result: Any
+    error: Exception | None
+    text: str
+    page: str
+
+
+class Picture(widgets.Image):
+    """An image that travels as a data URL, which a browser loads sooner than it loads raw bytes."""
+
+    def get_state(self, *args: Any, **kwargs: Any) -> dict:
+        state = super().get_state(*args, **kwargs)
+        if "value" in state:
+            start = f"data:image/{self.format};base64,".encode()
+            state["value"] = start + base64.b64encode(self.value)
+        return state | ({"format": "url"} if "format" in state else {})
 
 
 class Explorer:
@@ -44,10 +64,11 @@ class Explorer:
         self.result: Any = None
         self.error: Exception | None = None
         self._text = ""
+        self._ahead: Ahead[Frame] | None = None
         self.controls = {name: widget(name, control) for name, control in controls.items()}
         self.button = widgets.Button(description="New sample", layout={"width": "auto"})
         width = f"{self._canvas.size[0]}px"
-        self.image = widgets.Image(format="jpeg", layout={"width": width, "max_width": "100%"})
+        self.image = Picture(format="jpeg", layout={"width": width, "max_width": "100%"})
         self.readout = widgets.HTML()
         row = widgets.Box([*self.controls.values(), self.button], layout={"flex_flow": "row wrap"})
         self._box = widgets.VBox([row, self.image, self.readout], layout={"max_width": "904px"})
@@ -59,41 +80,63 @@ class Explorer:
         self.button.on_click(self._new_sample)
         self._redraw()
 
+    def draw_ahead(self) -> Self:
+        """After each move, use the pause to draw the next position, so that it shows sooner.
+
+        The function is then also called with values that may never be shown. It must have no side
+        effects, and give the same picture whenever it gets the same arguments.
+        """
+        self._ahead = self._ahead or Ahead(self._frame, self._setting())
+        return self
+
     def _new_sample(self, _button: Any) -> None:
         self._seed += 1
         self._redraw()
 
-    def _redraw(self) -> None:
-        values = {name: control.value for name, control in self.controls.items()}
-        panels = self._canvas.panels
+    def _setting(self) -> Setting:
+        return self._seed, *(control.index for control in self.controls.values())
+
+    def _frame(self, setting: Setting) -> Frame:
+        self._painted = seed, *indices = setting
+        values = {
+            name: control.value if index == control.index else control.options[index][1]
+            for (name, control), index in zip(self.controls.items(), indices, strict=True)
+        }
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", MonteCarloWarning)
             try:
                 self._canvas.empty()
-                axes = panels if len(panels) > 1 else panels[0]
-                self.result = self._draw(axes, self._seed, **values)
-                self.image.value = self._canvas.render()
-                self.error = None
+                panels = self._canvas.panels
+                result = self._draw(panels if len(panels) > 1 else panels[0], seed, **values)
+                picture = self._canvas.render()
             except Exception as error:  # Jupyter would drop it without a word.
-                self.result, self.error = None, error
-        # Hidden, so that the last good picture cannot pass for the present setting.
-        self.image.layout.visibility = "hidden" if self.error else "visible"
-        if self.error:
-            self._text = "".join(traceback.format_exception_only(self.error)).strip()
-            page = (
-                f'<div role="alert" style="{formatting.NOTE_STYLE}">{html.escape(self._text)}</div>'
-            )
+                return Frame(None, None, error, *readout.of_error(error))
+        return Frame(picture, result, None, *readout.of_result(result, [w.message for w in caught]))
+
+    def _redraw(self) -> None:
+        if self._ahead:
+            lengths = math.inf, *(len(control.options) for control in self.controls.values())
+            frame = self._ahead.frame(self._setting(), lengths)
         else:
-            self._text, page = _readout(self.result, [w.message for w in caught])
+            frame = self._frame(self._setting())
+        self.result, self.error, self._text = frame.result, frame.error, frame.text
+        if frame.picture:
+            self.image.value = frame.picture
+        # Hidden, so that the last good picture cannot pass for the present setting.
+        self.image.layout.visibility = "visible" if frame.picture else "hidden"
         # An Image widget has no alt text, and a tooltip breaks it, so the description goes here.
         self.readout.value = (
             f'<span role="img" aria-label="{html.escape(self._alt)}"></span>'
             '<div class="tex2jax_ignore mathjax_ignore" style="font-size:1.15em;line-height:1.4">'
-            f"{page}</div>"
+            f"{frame.page}</div>"
         )
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict, dict]:
         """Offer the widget, and a still picture for readers who have no running kernel."""
+        if self._ahead:
+            self._ahead.forget()
+            if self._painted != self._setting():  # The canvas holds a guess.
+                self._redraw()
         controls = self.controls.values()
         settings = ", ".join(f"{c.description} = {c.options[c.index][0]}" for c in controls)
         text = f"Run this cell for live sliders. Shown at {settings}.\n{self._text}".strip()
@@ -105,29 +148,6 @@ class Explorer:
         return data, {
             "image/png": {"width": self._canvas.size[0], "height": height, "alt": self._alt}
         }
-
-
-def _readout(result: Any, caught: list[Any]) -> tuple[str, str]:
-    """Return a function's result, and every warning not shown within it, as text and as HTML."""
-    texts, pages, shown = [], [], set()
-    notes = [w if isinstance(w, MonteCarloWarning) else MonteCarloWarning(str(w)) for w in caught]
-    for item in result if isinstance(result, tuple | list) else [result]:
-        if isinstance(item, Estimate):
-            item = Comparison({item.method.replace("_", " "): item}, None)
-        if isinstance(item, Comparison):
-            texts.append(item._table())
-            pages.append(item._repr_html_())
-            for label, estimate in item.estimates.items():
-                texts += [f"Warning ({label}): {w.seen}" for w in estimate.warnings]
-                shown |= {w.seen for w in estimate.warnings}
-        elif isinstance(item, Replicates):
-            notes += item.warnings
-        elif item is not None:
-            texts.append(str(item))
-            pages.append(f"<div>{html.escape(str(item))}</div>")
-    fresh = {w.kind or w.seen: w for w in notes if w.seen not in shown}.values()
-    texts += [f"Warning: {w.seen}" for w in fresh]
-    return "\n".join(texts), "".join(pages) + formatting.warnings_html(fresh, fold=True)
 
 
 def explore(draw: Callable, /, *, panels: int = 2, seed: int = 0, **controls: Any) -> Explorer:

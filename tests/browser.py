@@ -13,6 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+PATIENCE = 120  # seconds
 PROJECTOR = {"width": 1280, "height": 720}
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-component-update"]
 LAB_SETTINGS = {
@@ -37,6 +38,16 @@ def chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def until(condition):
+    """Wait for a condition to give something true, and return that."""
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Still waiting after {PATIENCE} seconds.")
+        time.sleep(0.2)
+    return result
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -58,7 +69,7 @@ def serving(arguments, port, environment, log):
         command = [sys.executable, "-m", "mcteach", *map(str, arguments)]
         server = subprocess.Popen(command, env=environment, stdout=file, stderr=file)
     try:
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + PATIENCE
         while True:
             with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
                 break
@@ -90,7 +101,7 @@ def new_page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
         page = browser.new_page(viewport=PROJECTOR)
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(1000 * PATIENCE)
         page.refused = []
         page.route(
             lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"),

@@ -92,15 +92,46 @@ mc.explore(picture, panels=1, k=mc.slider(0, 100, step=1))
 """
 
 
+def page_with(server, home, name, code):
+    cells, metadata = [nbformat.v4.new_code_cell(code)], lessons.read("00").metadata
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), home / "course" / name)
+    return browser.notebook_page(server, name)
+
+
 def test_a_fast_drag_ends_on_the_last_value_and_drops_the_rest(server, home):
-    cells, metadata = [nbformat.v4.new_code_cell(SLOW)], lessons.read("00").metadata
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=cells, metadata=metadata), home / "course/a.ipynb"
-    )
-    with browser.notebook_page(server, "a.ipynb") as page:
+    with page_with(server, home, "drag.ipynb", SLOW) as page:
         browser.run_all(page, sliders=1)
         browser.drag_to_end(page, page.locator(".noUi-handle"), steps=60)
         page.get_by_text("k is 100 after").wait_for()
         page.wait_for_function(browser.IDLE)
         redraws = int(re.search(r"100 after (\d+)", page.inner_text(".mcteach-explorer"))[1])
         assert 2 < redraws < 30  # It followed the drag; a queue would have drawn all 60 moves.
+
+
+AHEAD = """
+from pathlib import Path
+import mcteach as mc
+from mcteach import ahead
+ahead.SLOW = float("inf")  # however slow this machine is
+word = "old"
+def picture(ax, seed, k):
+    ax.plot([0, k])
+    text = f"k is {k} and {word}"
+    Path(text).touch()
+    return text
+mc.explore(picture, panels=1, k=(0, 9)).draw_ahead()
+"""
+REBIND = """() => jupyterapp.shell.currentWidget.sessionContext.session.kernel
+    .requestExecute({code: 'word = "new"'}).done.then(() => null)"""
+
+
+def test_a_kernel_draws_ahead_but_shows_nothing_stale(server, home):
+    with page_with(server, home, "ahead.ipynb", AHEAD) as page:
+        browser.run_all(page, sliders=1)
+        handle, explorer = page.locator(".noUi-handle"), page.locator(".mcteach-explorer")
+        handle.press("ArrowRight")
+        explorer.get_by_text("k is 1 and old").wait_for()
+        browser.until((home / "course" / "k is 2 and old").exists)
+        page.evaluate(REBIND)
+        handle.press("ArrowRight")
+        assert explorer.get_by_text("k is 2 and").inner_text() == "k is 2 and new"

@@ -108,6 +108,15 @@ def test_the_output_holds_a_widget_a_picture_and_stable_text():
     assert metadata["image/png"]["alt"] == "A <running> estimate."
 
 
+def test_the_image_stays_a_jpeg_in_python_and_travels_as_a_data_url():
+    image = explorer().image
+    assert image.format == Image.open(io.BytesIO(image.value)).format.lower() == "jpeg"
+    state = image.get_state()
+    start, content = state["value"].split(b",")
+    assert (state["format"], start) == ("url", b"data:image/jpeg;base64")
+    assert base64.b64decode(content) == image.value
+
+
 def test_slider_positions():
     assert mc.slider(10, 1e2, 42, log=True).values == (10, 15, 20, 30, 42, 50, 70, 100)
     assert {type(n) for n in mc.slider(1, 1e3, log=True).values} == {int}
