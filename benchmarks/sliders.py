@@ -1,12 +1,15 @@
 """From key press to new picture in Chromium, for every slider, beside ``ipywidgets.interact``."""
 
+import secrets
 import sys
 import tempfile
+import time
 from pathlib import Path
 from statistics import median
 
 import nbformat
 
+from benchmarks import chromium
 from benchmarks.report import table
 from mcteach import course
 from tests import browser
@@ -40,26 +43,26 @@ def picture(mu=4.0):
     right.legend()
     plt.show()
 """
-# What no explorer can beat: the same round trip, with a picture that is already drawn.
-FLOOR = """
-import ipywidgets, mcteach as mc
-
-image = mc.explore(lambda axes, seed: None).image
-ready, slider = bytes(image.value), ipywidgets.IntSlider(5)
-slider.observe(lambda change: setattr(image, "value", ready + bytes([change.new])), "value")
-ipywidgets.VBox([slider, image])
-"""
+HANDLES = "document.querySelectorAll('.noUi-handle')"
+EXPLORERS = "document.querySelectorAll('.mcteach-explorer')"
+TAKE = """handle => {
+    handle.scrollIntoView({block: 'start'});
+    handle.focus();
+    const [box, track] = [handle, handle.closest('.noUi-base')].map(n => n.getBoundingClientRect());
+    return [+handle.ariaValueNow, +handle.ariaValueMax,
+            box.x + box.width / 2, track.right, box.y + box.height / 2];
+}"""
 # Times the next key press, up to the moment a new picture has loaded.
-STOPWATCH = """() => { window.lap = new Promise((resolve, reject) => {
+STOPWATCH = """void (window.lap = new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error('no new picture')), 30000);
     addEventListener('keydown', () => {
         const start = performance.now();
         document.addEventListener('load', () => resolve(performance.now() - start),
                                   {once: true, capture: true});
     }, {once: true, capture: true});
-}) }"""
+}))"""
 # Notes when the last picture arrives, and the longest the page itself goes without a frame.
-WATCH = """() => {
+WATCH = """{
     const watch = window.watch = {freeze: 0, frame: performance.now()};
     document.addEventListener('load', () => watch.picture = performance.now(), true);
     addEventListener('mouseup', () => watch.release = performance.now(), true);
@@ -71,67 +74,95 @@ WATCH = """() => {
 }"""
 
 
-def latency(page, handle):
-    """Return the median time in ms, stepping to and fro around the slider's starting value."""
-    handle.evaluate("node => node.scrollIntoView({block: 'start'})")
-    keys = sorted(["ArrowLeft", "ArrowRight"], key=lambda key: key != browser.arrow(handle))
+def take(page, selector):
+    """Give a slider's handle the focus; return its position, its last position, and its geometry."""
+    return page.evaluate(f"({TAKE})({selector})")
+
+
+def latency(page, selector):
+    """Step a slider towards its further end, so that no picture comes twice; return the times in ms."""
+    now, most, *_ = take(page, selector)
+    key, back = ("ArrowRight", "ArrowLeft") if now <= most / 2 else ("ArrowLeft", "ArrowRight")
     laps = []
-    for press in range(PRESSES):
-        page.wait_for_timeout(250)
+    for _ in range(presses := min(PRESSES, int(max(now, most - now)))):
+        time.sleep(0.25)
         page.evaluate(STOPWATCH)
-        handle.press(keys[press % 2])
+        page.press(key)
         laps.append(page.evaluate("window.lap"))
-    return median(laps)
+    for _ in range(presses):
+        page.press(back)
+    time.sleep(0.5)
+    page.wait_for(browser.IDLE)
+    return laps
 
 
-def drag(page, handle):
+def drag(page, selector):
     """Drag to the top; return the ms from letting go to the last picture, and the longest freeze."""
-    handle.hover()
+    _, most, start, end, y = take(page, selector)
+    time.sleep(0.25)
     page.evaluate(WATCH)
-    browser.drag_to_end(page, handle, steps=15)
-    page.wait_for_timeout(1500)
-    page.wait_for_function(browser.IDLE)
-    watch = page.evaluate("() => { const w = window.watch; window.watch = null; return w }")
+    page.drag(start, end + 5, y, steps=15)
+    time.sleep(1.5)
+    page.wait_for(browser.IDLE)
+    watch = page.evaluate("window.watch")
+    page.evaluate("window.watch = null")
+    if take(page, selector)[0] != most:
+        raise RuntimeError("The drag did not reach the slider's end.")
     return max(watch["picture"] - watch["release"], 0), watch["freeze"]
 
 
-def measure(server, name, sliders):
-    with browser.notebook_page(server, name) as page:
-        browser.run_all(page, sliders)
-        page.wait_for_timeout(2000)
-        times = [latency(page, handle) for handle in page.locator(".noUi-handle").all()]
-        explorers = page.locator(".mcteach-explorer").all()
-        return times, [drag(page, each.locator(".noUi-handle").first) for each in explorers]
+def measure(server, name, sliders, explorers):
+    address, token = server
+    with chromium.page(
+        f"{address}/lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={token}"
+    ) as page:
+        page.wait_for(f"{browser.IDLE} && !document.querySelector('#jupyterlab-splash')")
+        page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+        page.wait_for(f"{HANDLES}.length === {sliders} && {browser.IDLE}")
+        time.sleep(2)
+        laps = [latency(page, f"{HANDLES}[{i}]") for i in range(sliders)]
+        drags = [
+            drag(page, f"{EXPLORERS}[{i}].querySelector('.noUi-handle')") for i in range(explorers)
+        ]
+        page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+        return laps, drags
 
 
 def main():
     if not browser.chromium():
         sys.exit("Chromium not found: the sliders cannot be timed.")
     chosen = [p for p in course.lessons() if p.name[:2] in sys.argv[1:]] or course.lessons()
-    gains, limits = [], []
+    gains, first_gains = [], []
 
     def rows(server):
-        for i, lesson in enumerate(chosen):
-            if i % 3 == 0:  # again and again, since a machine's speed drifts
-                (slow, floor), _ = measure(server, "interact.ipynb", 2)
-                limits.append(slow / floor)
-            sliders = lesson.read_text("utf-8").count("mc.slider(")
-            times, drags = measure(server, lesson.name, sliders)
-            gains.extend(slow / time for time in times)
-            figures = slow, floor, median(times), max(times), *map(max, zip(*drags, strict=True))
+        for lesson in chosen:
+            # Again for each lesson, since a machine's speed drifts.
+            (laps,), _ = measure(server, "interact.ipynb", 1, 0)
+            slow, text = median(laps), lesson.read_text("utf-8")
+            counts = text.count("mc.slider("), text.count("mc.explore(")
+            laps, drags = measure(server, lesson.name, *counts)
+            times, firsts = [median(each) for each in laps], [each[0] for each in laps]
+            gains.extend(slow / ms for ms in times)
+            first_gains.extend(slow / ms for ms in firsts)
+            figures = slow, median(times), max(times), median(firsts)
+            figures += tuple(map(max, zip(*drags, strict=True)))
             yield [lesson.name[:2], *(f"{ms:.0f}" for ms in figures)]
 
     with tempfile.TemporaryDirectory() as home, browser.jupyterlab(Path(home)) as server:
         baseline = nbformat.read(chosen[0], as_version=4)
-        baseline.cells = [nbformat.v4.new_code_cell(code) for code in (BASELINE, FLOOR)]
+        baseline.cells = [nbformat.v4.new_code_cell(BASELINE)]
         nbformat.write(baseline, Path(home, "course", "interact.ipynb"))
-        columns = ["interact", "No drawing", "Median", "Slowest", "After a drag", "Longest freeze"]
+        columns = ["interact", "Median", "Slowest", "First press", "After a drag", "Longest freeze"]
         table(["Lesson (ms)", *columns], rows(server))
     print(f"\nTimes faster than interact, over {len(gains)} sliders:")
     print(
         f"median {median(gains):.1f} (aim {AIM_MEDIAN}), slowest {min(gains):.1f} (aim {AIM_WORST})"
     )
-    print(f"A slider that draws nothing: {median(limits):.1f}")
+    print(
+        f"First press, never drawn ahead: median {median(first_gains):.1f}, "
+        f"slowest {min(first_gains):.1f}"
+    )
     return int(median(gains) < AIM_MEDIAN or min(gains) < AIM_WORST)
 
 
