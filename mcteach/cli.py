@@ -4,21 +4,21 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from mcteach import __version__, course, servers
 
-JUPYTER_OPTIONS = ("--port", "--ip", "--browser", "--config", "--log-level", "--port-retries")
-
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = _parser()
+    parser, argv = _parser(), sys.argv[1:] if argv is None else argv
     args, extra = parser.parse_known_args(argv)
     if extra and args.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
-    for option in extra:
-        # In "--port 9000", the 9000 would be taken for DIR.
-        if option in JUPYTER_OPTIONS or (option[:3].isupper() and "=" not in option):
+    for option, following in pairwise(argv):
+        # In "--port 9000", the 9000 is taken for DIR.
+        bare = option in extra and option.startswith("-") and "=" not in option
+        if bare and Path(following) == args.dir and servers.takes_value(option):
             parser.error(f"write {option}=VALUE, with an equals sign")
     try:
         if args.command in ("copy", "lab"):

@@ -22,6 +22,13 @@ def lab(folder: Path, options: list[str]) -> int:
     )
 
 
+def takes_value(option: str) -> bool:
+    """Say whether JupyterLab expects a value after an option such as ``--port``."""
+    from jupyterlab.labapp import LabApp  # slow to import
+
+    return option.lstrip("-") not in LabApp.flags
+
+
 def present(lesson: Path, port: int, open_browser: bool) -> int:
     """Serve one notebook with Voilà, to this computer only. A busy port gives way to the next."""
     if not 1 <= port <= 65535:

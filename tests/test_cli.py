@@ -46,7 +46,7 @@ def test_copy_onto_a_file_is_refused(tmp_path, capsys):
     assert (tmp_path / "notes").read_text() == "mine"
 
 
-@pytest.mark.parametrize("option", ["--port", "--ServerApp.port"])
+@pytest.mark.parametrize("option", ["--keyfile", "--preferred-dir", "--port", "--ServerApp.port"])
 def test_an_options_value_is_not_taken_for_a_folder(tmp_path, monkeypatch, capsys, option):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(servers, "lab", lambda *arguments: 0)
@@ -54,6 +54,21 @@ def test_an_options_value_is_not_taken_for_a_folder(tmp_path, monkeypatch, capsy
         cli.main(["lab", option, "9000"])
     assert f"{option}=VALUE" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "passed"),
+    [
+        ("--no-browser here", "--no-browser"),
+        ("--port=9000 here", "--port=9000"),
+        ("here --keyfile key", "--keyfile key"),
+        ("here --port 9000", "--port 9000"),
+    ],
+)
+def test_options_that_are_clear_reach_jupyterlab(tmp_path, monkeypatch, words, passed):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(servers, "lab", lambda folder, options: (folder, options))
+    assert cli.main(["lab", *words.split()]) == (Path("here"), passed.split())
 
 
 def test_the_wheel_carries_the_course(tmp_path):
