@@ -15,14 +15,13 @@ def folder() -> Path:
 def files(*, instructor: bool) -> dict[Path, Path]:
     """Map each file's place in a copy to its source."""
     root = folder()
-    patterns = ["*.ipynb", "homework/release/*/*.ipynb"]
+    patterns = ["*.ipynb", "homework/release/[!.]*/*.ipynb"]
     if instructor:
-        patterns += ["homework/nbgrader_config.py", "homework/source/*/*.ipynb"]
+        patterns += ["homework/nbgrader_config.py", "homework/source/[!.]*/*.ipynb"]
     sources = sorted(path for pattern in patterns for path in root.glob(pattern))
     return {
         path.relative_to(root): path
         for path in sources
-        if not path.parent.name.startswith(".") or path.parent == root
         if instructor or path.parent.name != "template"
     }
 

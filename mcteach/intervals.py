@@ -21,6 +21,11 @@ class Hits(NamedTuple):
 NOT_COUNTS = Hits(np.nan, np.nan)
 
 
+def normal_quantile(confidence_level: float) -> float:
+    """Return z such that a standard normal lies within ± z with this probability."""
+    return float(special.ndtri((1 + arguments.level(confidence_level)) / 2))
+
+
 def binomial(hits: Any, n: int, confidence_level: float) -> tuple[Array, Array]:
     """Return the exact interval for a probability (Clopper and Pearson, 1934)."""
     tail = (1 - arguments.level(confidence_level)) / 2
@@ -33,7 +38,7 @@ def interval(
     value: Any, error: Any, n: int, hits: Hits, confidence_level: float
 ) -> tuple[Array, Array]:
     """Return value ± z · error, or the binomial interval where hits or misses are few."""
-    z = special.ndtri((1 + arguments.level(confidence_level)) / 2)
+    z = normal_quantile(confidence_level)
     value, error, number, size = np.broadcast_arrays(*np.atleast_1d(value, error, *hits))
     low, high = value - z * error, value + z * error
     few = np.minimum(number, n - number) < FEW

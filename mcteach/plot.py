@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
-from scipy import special
 
 from mcteach import styles
 from mcteach.diagnostics import MonteCarloWarning
@@ -20,6 +19,7 @@ from mcteach.estimate import Estimate, Replicates, require_estimate
 from mcteach.inputs import arguments
 from mcteach.inputs.distributions import Distribution
 from mcteach.inputs.functions import Function
+from mcteach.intervals import normal_quantile
 from mcteach.styles import color, style
 
 __all__ = [
@@ -84,7 +84,7 @@ def convergence(
     With `relative`, divide by the truth, so that the axes can hold still while the truth changes.
     """
     require_estimate(estimate, "estimate")
-    z = special.ndtri((1 + arguments.level(confidence_level)) / 2)
+    z = normal_quantile(confidence_level)
     unit = _unit(truth, relative)
     ax, trace, role = _axes(ax), estimate.trace, role or estimate.method
     value, half_width = trace.value / unit, z * trace.standard_error / unit

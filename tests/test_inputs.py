@@ -339,8 +339,9 @@ def test_a_hopeless_rejection_sampler_stops(size):
     ],
 )
 def test_bad_simulations(draw, message):
-    with pytest.raises((TypeError, ValueError), match=message):
+    with pytest.raises((TypeError, ValueError), match=message) as caught:
         mc.simulate(draw)
+    assert caught.type in (TypeError, ValueError)  # and no private class, whose name would show
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ class _TrialPoint(np.float64):
     min = max  # type: ignore[assignment]
 
 
-def real_values(result: Any, name: str, size: int) -> Array:
+def _real_values(result: Any, name: str, size: int) -> Array:
     """Return what the function `name` gave back as floats of shape (size,)."""
     if np.ma.isMaskedArray(result) and result.dtype.kind in "biuf":
         result = np.ma.filled(result.astype(float), np.nan)
@@ -68,6 +68,14 @@ def real_values(result: Any, name: str, size: int) -> Array:
             "and choose with np.where, which keeps every point."
         )
     return values.reshape(size)
+
+
+def real_values(result: Any, name: str, size: int) -> Array:
+    """The same, for a function with one way to be called: any fault is an ordinary error."""
+    try:
+        return _real_values(result, name, size)
+    except (_Unusable, _Misshapen) as error:
+        raise (TypeError if isinstance(error, TypeError) else ValueError)(str(error)) from None
 
 
 def refuse(bad: Array, problem: str, advice: str, x: Array | None = None) -> None:
@@ -233,7 +241,7 @@ class Function:
 
     def _all_at_once(self, call: Callable[[Any], Any], shape: tuple[int, ...], x: Array) -> Array:
         # A copy, because the function may write into its argument.
-        return real_values(call(x.reshape(shape).copy()), self.name, len(x))
+        return _real_values(call(x.reshape(shape).copy()), self.name, len(x))
 
     def _one_by_one(self, call: Callable[[Any], Any], kind: Callable, x: Array) -> Array:
         values = np.empty(len(x))
@@ -245,7 +253,7 @@ class Function:
                 error.add_note(f"{self.name} raised this at x = {point(x[i])}.")
                 raise
             values[i] = (
-                result if isinstance(result, float) else real_values(result, self.name, 1)[0]
+                result if isinstance(result, float) else _real_values(result, self.name, 1)[0]
             )
         return values
 
