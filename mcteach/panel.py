@@ -113,7 +113,8 @@ def _entries(panel: Panel, args: tuple, kwargs: dict) -> tuple:
         [str(getattr(handle, name)()) for name in getters if hasattr(handle, name)]
         for handle in (panel.get_legend_handles_labels()[0] if handles is None else handles)
     ]
-    return list(map(str, labels)), looks, kwargs.get("title"), kwargs.get("loc"), panel.bbox.bounds
+    options = {name: str(value) for name, value in kwargs.items() if name != "handles"}
+    return list(map(str, labels)), looks, options, panel.bbox.bounds
 
 
 def _automatic(axis: Axis) -> bool:
