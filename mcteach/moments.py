@@ -39,6 +39,39 @@ class Reading(NamedTuple):
         )
 
 
+class Extremes:
+    """The `keep` lowest and highest terms of each run."""
+
+    def __init__(self, runs: int, keep: int) -> None:
+        self.keep = keep
+        self._kept = np.empty((runs, 0))
+        self._waiting: list[Array] = []
+
+    def add(self, terms: Array) -> None:
+        keep = self.keep
+        if len(terms) == 1 and self._kept.shape[1] == 2 * keep:
+            lowest, highest = self._kept[0, keep - 1 : keep + 1]
+            row = terms[0]
+            self._waiting.append(row[(row < lowest) | (row > highest)][None])
+            # Late in a run a batch has few such terms, and sorting them in can wait.
+            if len(self._waiting) < 16 and self._waiting[-1].size < keep / 4:
+                return
+        else:
+            self._waiting.append(terms)
+        self.in_order()
+
+    def in_order(self) -> Array:
+        if self._waiting:
+            both = np.sort(np.concatenate([self._kept, *self._waiting], axis=1), axis=1)
+            if both.shape[1] > 2 * self.keep:
+                both = np.concatenate([both[:, : self.keep], both[:, -self.keep :]], axis=1)
+            self._kept, self._waiting = both, []
+        return self._kept
+
+    def rescale(self, exponent: Array) -> None:
+        self._kept = times_power_of_two(self.in_order(), exponent)
+
+
 class Moments:
     """Sums of the first four powers of (term - first term), and the most extreme terms.
 
@@ -49,14 +82,14 @@ class Moments:
     def __init__(self, runs: int, *, watched: int = 0, keep: int = 0) -> None:
         """Track `runs` rows; for the first `watched`, keep `keep` terms from each tail."""
         self.n = 0
-        self.keep = keep
+        self._watched = watched
         self.magnitude = np.full((runs, 1), -np.inf)
         self.exponent = np.zeros((runs, 1))
         self.origin = np.zeros((runs, 1))
         self.sums = np.zeros((4, runs, 1))
         self.low = np.full((runs, 1), np.inf)
         self.high = np.full((runs, 1), -np.inf)
-        self.extremes = np.empty((watched, 0))
+        self.extremes = Extremes(watched, keep)
 
     def add(self, terms: Array, exponent: Array | float, stops: Array) -> tuple[Array, Array]:
         """Take in terms · 2^exponent; return the mean and variance after each of `stops` terms.
@@ -72,10 +105,12 @@ class Moments:
         first = self.sums[0] + np.add.reduceat(d, starts, axis=1).cumsum(axis=1)
         second = self.sums[1] + np.add.reduceat(squares, starts, axis=1).cumsum(axis=1)
         self.sums[0], self.sums[1] = first[:, -1:], second[:, -1:]
-        if watched := len(self.extremes):
-            self.sums[2, :watched, 0] += np.einsum("ij,ij->i", squares[:watched], d[:watched])
-            self.sums[3, :watched, 0] += np.einsum("ij,ij->i", squares[:watched], squares[:watched])
-            self._keep_extremes(terms[:watched])
+        if watched := self._watched:
+            d, squares = d[:watched], squares[:watched]
+            d *= squares  # in place, as is the fourth power: new arrays would leave the cache
+            squares *= squares
+            self.sums[2:, :watched, 0] += np.einsum("ij->i", d), np.einsum("ij->i", squares)
+            self.extremes.add(terms[:watched])
         counts = self.n + stops
         self.n += terms.shape[1]
         shift = first / counts
@@ -90,6 +125,8 @@ class Moments:
     def _in_unit(self, terms: Array, exponent: Array | float) -> Array:
         """Choose a unit that suits all terms so far, and express sums and new terms in it."""
         low, high = terms.min(axis=1, keepdims=True), terms.max(axis=1, keepdims=True)
+        if ((exponent == self.exponent) & (low >= self.low) & (high <= self.high)).all():
+            return terms  # Most batches set no record.
         peak = np.maximum(-low, high)
         if not np.isfinite(peak).all():
             raise ValueError("The terms overflow a float. Divide the integrand by a constant.")
@@ -98,7 +135,7 @@ class Moments:
         unit = unit_for(self.magnitude)
         if (change := self.exponent - unit).any():
             self.sums = times_power_of_two(self.sums, np.arange(1, 5)[:, None, None] * change)
-            self.extremes = times_power_of_two(self.extremes, change[: len(self.extremes)])
+            self.extremes.rescale(change[: self._watched])
             self.origin, self.low, self.high = (
                 times_power_of_two(x, change) for x in (self.origin, self.low, self.high)
             )
@@ -107,14 +144,3 @@ class Moments:
             terms, low, high = (times_power_of_two(x, change) for x in (terms, low, high))
         self.low, self.high = np.minimum(self.low, low), np.maximum(self.high, high)
         return terms
-
-    def _keep_extremes(self, terms: Array) -> None:
-        """Keep the `keep` lowest and highest terms of each watched run, in order."""
-        keep = self.keep
-        if len(terms) == 1 and self.extremes.shape[1] == 2 * keep:
-            lowest, highest = self.extremes[0, keep - 1 : keep + 1]
-            terms = terms[(terms < lowest) | (terms > highest)][None]
-        both = np.sort(np.concatenate([self.extremes, terms], axis=1), axis=1)
-        if both.shape[1] > 2 * keep:
-            both = np.concatenate([both[:, :keep], both[:, -keep:]], axis=1)
-        self.extremes = both

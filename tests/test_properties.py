@@ -12,6 +12,7 @@ from scipy import stats
 
 import mcteach as mc
 from mcteach import engine
+from mcteach.moments import Moments
 from tests.theory import kinds
 
 Z, WIDE, POISSON = stats.norm(), stats.norm(0, 2), stats.poisson(3)
@@ -83,6 +84,18 @@ def test_batched_moments_equal_numpys(values, growth):
     assert estimate.standard_error == pytest.approx(stats.sem(terms), rel=0, abs=noise)
     running = np.cumsum(terms)[estimate.trace.n - 1] / estimate.trace.n
     np.testing.assert_allclose(estimate.trace.value, running, rtol=0, atol=noise)
+
+
+@given(seeds, st.integers(1, 3), st.integers(1, 60), st.sampled_from([0, 70, -70]))
+def test_batched_extremes_and_fourth_moment_equal_numpys(seed, runs, batches, jump):
+    terms = np.random.default_rng(seed).standard_t(3, (runs, 50 * batches))
+    terms[:, -20:] *= 2.0**jump  # a late change of unit, while extremes wait to be sorted in
+    moments = Moments(runs, watched=runs, keep=20)
+    for batch in np.split(terms, batches, axis=1):
+        moments.add(batch, 0.0, np.array([50]))
+    ordered = np.sort(terms / 2.0**moments.exponent)
+    np.testing.assert_array_equal(moments.extremes.in_order(), ordered[:, np.r_[:20, -20:0]])
+    assert moments.central(0)[2] == close(stats.moment(ordered[0], 4), rel=1e-6)
 
 
 @given(seeds, sizes, st.sampled_from([Z, stats.Normal(), POISSON, stats.gamma(2)]))
