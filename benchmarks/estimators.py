@@ -12,6 +12,7 @@ from benchmarks.report import best_times, table
 
 N = 10**7
 TARGET, PROPOSAL = stats.norm(), stats.norm(4, 1)
+CAUCHY, PARETO = stats.cauchy(), stats.pareto(1, scale=2)
 PEAK = """
 import resource, sys, numpy as np, mcteach as mc
 mc.crude(lambda x: np.exp(-x) / (1 + x**2), 0, 1, n=int(sys.argv[1]), rng=1)
@@ -31,9 +32,9 @@ def crude_script():
     return summary(g(np.random.default_rng(1).uniform(0, 1, N)))
 
 
-def importance_script():
-    x = PROPOSAL.rvs(N, random_state=np.random.default_rng(1))
-    return summary((x > 3) * TARGET.pdf(x) / PROPOSAL.pdf(x))
+def importance_script(target, proposal):
+    x = proposal.rvs(N, random_state=np.random.default_rng(1))
+    return summary((x > 3) * target.pdf(x) / proposal.pdf(x))
 
 
 def loop():
@@ -54,7 +55,12 @@ def main():
         "`crude`, n = 10⁷": (lambda: mc.crude(g, 0, 1, n=N, rng=1), crude_script, 0.8),
         "`importance`, n = 10⁷": (
             lambda: mc.importance(lambda x: x > 3, PROPOSAL, target=TARGET, n=N, rng=1),
-            importance_script,
+            lambda: importance_script(TARGET, PROPOSAL),
+            0.8,
+        ),
+        "the same, Cauchy from Pareto": (
+            lambda: mc.importance(lambda x: x > 3, PARETO, target=CAUCHY, n=N, rng=1),
+            lambda: importance_script(CAUCHY, PARETO),
             0.8,
         ),
         "10,000 replicates, n = 10": (
