@@ -15,6 +15,7 @@ from mcteach import course
 from tests import browser
 
 PRESSES = 6
+WINDOWING = "contentVisibility"  # JupyterLab's default
 AIM_MEDIAN, AIM_WORST = 10, 3
 # The explorer of lesson 07, as one would write it without mcteach.
 BASELINE = """
@@ -149,7 +150,10 @@ def main():
             figures += tuple(map(max, zip(*drags, strict=True)))
             yield [lesson.name[:2], *(f"{ms:.0f}" for ms in figures)]
 
-    with tempfile.TemporaryDirectory() as home, browser.jupyterlab(Path(home)) as server:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        browser.jupyterlab(Path(home), windowing=WINDOWING) as server,
+    ):
         baseline = nbformat.read(chosen[0], as_version=4)
         baseline.cells = [nbformat.v4.new_code_cell(BASELINE)]
         nbformat.write(baseline, Path(home, "course", "interact.ipynb"))

@@ -67,7 +67,7 @@ class Canvas:
                 panel.draw_artist(artist)
             legend.paint(panel, self._agg)
         # JPEG encodes several times faster than PNG, and at this quality looks the same.
-        self._pixels().save(buffer := io.BytesIO(), "jpeg", quality=90, subsampling=0)
+        self._pixels().save(buffer := io.BytesIO(), "jpeg", quality=85, subsampling=0)
         return buffer.getvalue()
 
     def _pixels(self) -> Image.Image:

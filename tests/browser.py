@@ -17,7 +17,6 @@ PATIENCE = 120  # seconds
 PROJECTOR = {"width": 1280, "height": 720}
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-component-update"]
 LAB_SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none"},  # keeps off-screen cells in the page
     "docmanager-extension/plugin": {"autosave": False},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
@@ -83,11 +82,18 @@ def serving(arguments, port, environment, log):
 
 
 @contextlib.contextmanager
-def jupyterlab(home, theme="JupyterLab Light"):
-    """Run ``mcteach lab`` on home/course; yield its address and token."""
+def jupyterlab(home, theme="JupyterLab Light", windowing="none"):
+    """Run ``mcteach lab`` on home/course; yield its address and token.
+
+    With no windowing, cells that are off the screen are laid out too.
+    """
     port, token = free_port(), secrets.token_hex(16)
     environment = private_environment(home) | {"JUPYTER_PORT": str(port), "JUPYTER_TOKEN": token}
-    for name, value in (LAB_SETTINGS | {"apputils-extension/themes": {"theme": theme}}).items():
+    settings = LAB_SETTINGS | {
+        "apputils-extension/themes": {"theme": theme},
+        "notebook-extension/tracker": {"windowingMode": windowing},
+    }
+    for name, value in settings.items():
         path = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(value))
