@@ -18,6 +18,11 @@ import resource, sys, numpy as np, mcteach as mc
 mc.crude(lambda x: np.exp(-x) / (1 + x**2), 0, 1, n=int(sys.argv[1]), rng=1)
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 """
+FIRST = """
+import timeit
+from benchmarks.estimators import N, g, mc
+print(*timeit.repeat(lambda: mc.crude(g, 0, 1, n=N, rng=1), number=1, repeat=2))
+"""
 
 
 def g(x):
@@ -42,15 +47,16 @@ def loop():
     return [summary(g(rng.uniform(0, 1, 10))) for _ in range(10_000)]
 
 
-def peak_megabytes(n):
-    command = [sys.executable, "-c", PEAK, str(n)]
-    return float(subprocess.run(command, capture_output=True, check=True).stdout)
+def in_new_process(program, *arguments):
+    """Return the numbers that a program prints."""
+    command = [sys.executable, "-c", program, *map(str, arguments)]
+    return [float(word) for word in subprocess.check_output(command).split()]
 
 
 def main():
     warnings.simplefilter("ignore", mc.MonteCarloWarning)
     # Before anything large happens here, since a child starts from its parent's peak.
-    small, large = peak_megabytes(10**5), peak_megabytes(10**9)
+    (small,), (large,) = in_new_process(PEAK, 10**5), in_new_process(PEAK, 10**9)
     jobs = {
         "`crude`, n = 10⁷": (lambda: mc.crude(g, 0, 1, n=N, rng=1), crude_script, 0.8),
         "`importance`, n = 10⁷": (
@@ -74,6 +80,9 @@ def main():
         a, b = best_times(ours, baseline, repeats=11)
         rows.append([name, f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{a / b:.2f}", f"≤ {aim}"])
         missed |= a / b > aim
+    a, b = np.min([in_new_process(FIRST) for _ in range(5)], axis=0)
+    times = [f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{a / b:.2f}", "none"]
+    rows.append(["a process's first `crude` against its second", *times])
     memory = [f"{large:.0f} MB", f"{small:.0f} MB", f"{large - small:+.0f} MB", "< +50 MB"]
     rows.append(["peak memory, n = 10⁹ against 10⁵", *memory])
     table(["Work", "mcteach", "Baseline", "Ratio", "Aim"], rows)

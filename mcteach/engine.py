@@ -21,6 +21,10 @@ BATCH = 2**16  # numbers at a time: few enough for the processor's cache, enough
 CHECKPOINTS = 300
 WATCHED = 20  # replicates that are examined for warnings
 
+# Until glibc has freed a block this large, it returns each batch's memory to the system and asks
+# for it again, which doubles the time of a first long run. See M_MMAP_THRESHOLD in mallopt(3).
+np.empty(16 * BATCH)
+
 
 def batch_size(dimension: int) -> int:
     """Return how many points of this dimension to draw at a time."""
@@ -40,7 +44,9 @@ class Experiment:
 
     @property
     def batch(self) -> int:
-        return batch_size(self.dimension)
+        # Crude draws are so cheap that the overheads still show, and a seed gives the same ones
+        # however they are cut into batches. With other methods a new size could change results.
+        return batch_size(self.dimension) * (2 if self.method == "crude" else 1)
 
 
 def run(experiment: Experiment, n: int, rng: Seed) -> Estimate:

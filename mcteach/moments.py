@@ -44,32 +44,41 @@ class Extremes:
 
     def __init__(self, runs: int, keep: int) -> None:
         self.keep = keep
-        self._kept = np.empty((runs, 0))
-        self._waiting: list[Array] = []
+        self._parts = [np.empty((runs, 0))]
+        self._count = 0
+        self._middle: list[float] = []  # a single run has no use for terms between these two
+
+    def candidates(self, terms: Array) -> Array:
+        """Return some of the terms, among them all that are more extreme than those kept."""
+        if len(terms) > 1 or not self._middle:
+            return terms
+        row, (low, high) = terms[0], self._middle
+        return row[~((row >= low) & (row <= high))][None]  # NaN counts as extreme
 
     def add(self, terms: Array) -> None:
-        keep = self.keep
-        if len(terms) == 1 and self._kept.shape[1] == 2 * keep:
-            lowest, highest = self._kept[0, keep - 1 : keep + 1]
-            row = terms[0]
-            self._waiting.append(row[(row < lowest) | (row > highest)][None])
-            # Late in a run a batch has few such terms, and sorting them in can wait.
-            if len(self._waiting) < 16 and self._waiting[-1].size < keep / 4:
-                return
-        else:
-            self._waiting.append(terms)
-        self.in_order()
+        if terms.size:
+            self._parts.append(terms.copy())
+            self._count += terms.shape[1]
+        if self._count >= 4 * self.keep:
+            self._thin()
 
-    def in_order(self) -> Array:
-        if self._waiting:
-            both = np.sort(np.concatenate([self._kept, *self._waiting], axis=1), axis=1)
-            if both.shape[1] > 2 * self.keep:
-                both = np.concatenate([both[:, : self.keep], both[:, -self.keep :]], axis=1)
-            self._kept, self._waiting = both, []
-        return self._kept
+    def in_order(self, run: int) -> Array:
+        return np.sort(self._thin()[run])
 
     def rescale(self, exponent: Array) -> None:
-        self._kept = times_power_of_two(self.in_order(), exponent)
+        self._parts = [times_power_of_two(part, exponent) for part in self._parts]
+        self._middle = []
+
+    def _thin(self) -> Array:
+        """Drop all but the extremes, and return those in no particular order."""
+        keep, terms = self.keep, np.concatenate(self._parts, axis=1)
+        if self._count > 2 * keep:
+            terms.partition([keep - 1, -keep], axis=1)
+            terms = np.concatenate([terms[:, :keep], terms[:, -keep:]], axis=1)
+            if len(terms) == 1:
+                self._middle = terms[0, keep - 1 : keep + 1].tolist()
+        self._parts, self._count = [terms], terms.shape[1]
+        return terms
 
 
 class Moments:
@@ -96,25 +105,27 @@ class Moments:
 
         The last stop is the width of the batch. The variance has divisor n.
         """
-        terms = self._in_unit(terms, exponent)
+        outer = self.extremes.candidates(terms)
+        # Most batches come in the unit of the last, and set no record.
+        if self.n == 0 or (self.exponent != exponent).any() or not self._in_range(outer):
+            terms = self._in_unit(terms, exponent)
+            outer = self.extremes.candidates(terms)
         if self.n == 0:
             self.origin = terms[:, :1].copy()
-        d = terms - self.origin
-        squares = d * d
-        starts = np.concatenate([[0], stops[:-1]])
-        first = self.sums[0] + np.add.reduceat(d, starts, axis=1).cumsum(axis=1)
-        second = self.sums[1] + np.add.reduceat(squares, starts, axis=1).cumsum(axis=1)
-        self.sums[0], self.sums[1] = first[:, -1:], second[:, -1:]
+        powers = np.empty((2, *terms.shape))
+        d = np.subtract(terms, self.origin, out=powers[0])
+        squares = np.square(d, out=powers[1])
+        starts = [0, *stops[:-1].tolist()]
+        running = self.sums[:2] + np.add.reduceat(powers, starts, axis=2).cumsum(axis=2)
+        self.sums[:2] = running[:, :, -1:]
         if watched := self._watched:
-            d, squares = d[:watched], squares[:watched]
-            d *= squares  # in place, as is the fourth power: new arrays would leave the cache
-            squares *= squares
-            self.sums[2:, :watched, 0] += np.einsum("ij->i", d), np.einsum("ij->i", squares)
-            self.extremes.add(terms[:watched])
+            rows = powers[:, :watched].swapaxes(0, 1)  # (d, d²) · d² gives Σd³ and Σd⁴ in one pass
+            self.sums[2:, :watched] += (rows @ squares[:watched, :, None]).swapaxes(0, 1)
+            self.extremes.add(outer[:watched])
         counts = self.n + stops
         self.n += terms.shape[1]
-        shift = first / counts
-        return self.origin + shift, np.maximum(second / counts - shift * shift, 0)
+        shift, square = running / counts
+        return self.origin + shift, np.maximum(square - shift * shift, 0)
 
     def central(self, run: int) -> tuple[float, float, float]:
         """Return the mean and the second and fourth central moments of a watched run."""
@@ -122,11 +133,12 @@ class Moments:
         fourth = d - 4 * a * c + 6 * a * a * b - 3 * a**4
         return float(self.origin[run, 0]) + a, max(b - a * a, 0), max(fourth, 0)
 
+    def _in_range(self, terms: Array) -> bool:
+        return bool(((terms >= self.low) & (terms <= self.high)).all())
+
     def _in_unit(self, terms: Array, exponent: Array | float) -> Array:
         """Choose a unit that suits all terms so far, and express sums and new terms in it."""
         low, high = terms.min(axis=1, keepdims=True), terms.max(axis=1, keepdims=True)
-        if ((exponent == self.exponent) & (low >= self.low) & (high <= self.high)).all():
-            return terms  # Most batches set no record.
         peak = np.maximum(-low, high)
         if not np.isfinite(peak).all():
             raise ValueError("The terms overflow a float. Divide the integrand by a constant.")

@@ -47,7 +47,7 @@ class Shape:
         self.n = moments.n
         self.mean, variance, fourth = moments.central(run)
         self.carriers = self.n * variance**2 / fourth if fourth else None
-        extremes, keep = moments.extremes.in_order()[run], moments.extremes.keep
+        extremes, keep = moments.extremes.in_order(run), moments.extremes.keep
         upwards = extremes[-1] - self.mean >= self.mean - extremes[0]
         # Rising, whichever tail it is; the first entry is the threshold.
         self._tail = extremes[-keep:] if upwards else -extremes[keep - 1 :: -1]

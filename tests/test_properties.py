@@ -86,16 +86,46 @@ def test_batched_moments_equal_numpys(values, growth):
     np.testing.assert_allclose(estimate.trace.value, running, rtol=0, atol=noise)
 
 
-@given(seeds, st.integers(1, 3), st.integers(1, 60), st.sampled_from([0, 70, -70]))
-def test_batched_extremes_and_fourth_moment_equal_numpys(seed, runs, batches, jump):
-    terms = np.random.default_rng(seed).standard_t(3, (runs, 50 * batches))
-    terms[:, -20:] *= 2.0**jump  # a late change of unit, while extremes wait to be sorted in
-    moments = Moments(runs, watched=runs, keep=20)
+@given(
+    seeds,
+    st.sampled_from([(1, 1), (3, 1), (3, 3)]),
+    st.integers(1, 60),
+    st.sampled_from([0, 70, -70]),
+    st.sampled_from([0, 12]),
+)
+def test_batched_extremes_and_fourth_moment_equal_numpys(seed, shape, batches, jump, decimals):
+    runs, watched = shape
+    terms = np.random.default_rng(seed).standard_t(3, (runs, 50 * batches)).round(decimals)
+    terms[:, -70:-50] *= 2.0**jump  # a late change of unit, while extremes wait to be thinned
+    moments, reused = Moments(runs, watched=watched, keep=20), np.empty((runs, 50))
     for batch in np.split(terms, batches, axis=1):
-        moments.add(batch, 0.0, np.array([50]))
+        reused[:] = batch
+        moments.add(reused, 0.0, np.array([50]))
     ordered = np.sort(terms / 2.0**moments.exponent)
-    np.testing.assert_array_equal(moments.extremes.in_order(), ordered[:, np.r_[:20, -20:0]])
-    assert moments.central(0)[2] == close(stats.moment(ordered[0], 4), rel=1e-6)
+    np.testing.assert_array_equal(np.hstack([moments.low, moments.high]), ordered[:, [0, -1]])
+    for run, row in enumerate(ordered[:watched]):
+        np.testing.assert_array_equal(moments.extremes.in_order(run), row[np.r_[:20, -20:0]])
+        assert moments.central(run)[2] == close(stats.moment(row, 4), rel=1e-6)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+def test_a_late_term_that_is_no_number_is_refused(bad):
+    moments = Moments(1, watched=1, keep=5)
+    moments.add(np.arange(100.0)[None], 0.0, np.array([100]))
+    with pytest.raises(ValueError, match="overflow"):
+        moments.add(np.array([[50, bad]]), 0.0, np.array([2]))
+
+
+@given(seeds, sizes, st.integers(1, 3))
+def test_crude_results_do_not_depend_on_the_batch_size(seed, n, d):
+    def results():
+        estimate = mc.crude(lambda x: np.exp(x).sum(axis=-1), [0] * d, [2] * d, n=n, rng=seed)
+        again = estimate.replicate(3, rng=seed + 1)
+        return [estimate.standard_error, *estimate.trace.value, *again.values]
+
+    with mock.patch.object(engine, "BATCH", 256):
+        small = results()
+    assert small == close(results())
 
 
 @given(seeds, sizes, st.sampled_from([Z, stats.Normal(), POISSON, stats.gamma(2)]))
