@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 import mcteach as mc
-from benchmarks.report import best_times, table
+from benchmarks.report import compare, medians, table
 
 N = 10**7
 TARGET, PROPOSAL = stats.norm(), stats.norm(4, 1)
@@ -77,11 +77,11 @@ def main():
     }
     rows, missed = [], large - small >= 50
     for name, (ours, baseline, aim) in jobs.items():
-        a, b = best_times(ours, baseline, repeats=11)
-        rows.append([name, f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{a / b:.2f}", f"≤ {aim}"])
-        missed |= a / b > aim
-    a, b = np.min([in_new_process(FIRST) for _ in range(5)], axis=0)
-    times = [f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{a / b:.2f}", "none"]
+        a, b, ratio = compare(ours, baseline)
+        rows.append([name, f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{ratio:.2f}", f"≤ {aim}"])
+        missed |= ratio > aim
+    a, b, ratio = medians([in_new_process(FIRST) for _ in range(5)])
+    times = [f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{ratio:.2f}", "none"]
     rows.append(["a process's first `crude` against its second", *times])
     memory = [f"{large:.0f} MB", f"{small:.0f} MB", f"{large - small:+.0f} MB", "< +50 MB"]
     rows.append(["peak memory, n = 10⁹ against 10⁵", *memory])

@@ -2,16 +2,26 @@
 
 import time
 
+import numpy as np
 
-def best_times(*jobs, repeats=7):
-    """Return each job's best time. The jobs take turns, so that a busy spell hits them alike."""
-    times = [[] for _ in jobs]
-    for _ in range(repeats):
-        for job, record in zip(jobs, times, strict=True):
+
+def compare(ours, baseline, pairs=41):
+    """Return the median time of each job, and the median of their ratios.
+
+    The jobs take turns, so that a busy spell hits both of a pair alike. Best times would come from
+    different spells, and their ratio scatters more.
+    """
+    times = np.empty((pairs, 2))
+    for pair in times:
+        for i, job in enumerate([ours, baseline]):
             start = time.perf_counter()
             job()
-            record.append(time.perf_counter() - start)
-    return [min(record) for record in times]
+            pair[i] = time.perf_counter() - start
+    return medians(times)
+
+
+def medians(times):
+    return *np.median(times, axis=0), np.median([a / b for a, b in times])
 
 
 def table(headings, rows):
