@@ -50,7 +50,12 @@ def loop():
 def in_new_process(program, *arguments):
     """Return the numbers that a program prints."""
     command = [sys.executable, "-c", program, *map(str, arguments)]
-    return [float(word) for word in subprocess.check_output(command).split()]
+    printed = subprocess.run(command, capture_output=True, check=True).stdout
+    return [float(word) for word in printed.split()]
+
+
+def cells(ours, baseline, ratio):
+    return f"{1e3 * ours:.1f} ms", f"{1e3 * baseline:.0f} ms", f"{ratio:.2f}"
 
 
 def main():
@@ -78,11 +83,10 @@ def main():
     rows, missed = [], large - small >= 50
     for name, (ours, baseline, aim) in jobs.items():
         a, b, ratio = compare(ours, baseline)
-        rows.append([name, f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{ratio:.2f}", f"≤ {aim}"])
+        rows.append([name, *cells(a, b, ratio), f"≤ {aim}"])
         missed |= ratio > aim
-    a, b, ratio = medians([in_new_process(FIRST) for _ in range(5)])
-    times = [f"{1e3 * a:.1f} ms", f"{1e3 * b:.0f} ms", f"{ratio:.2f}", "none"]
-    rows.append(["a process's first `crude` against its second", *times])
+    first = medians([in_new_process(FIRST) for _ in range(5)])
+    rows.append(["a process's first `crude` against its second", *cells(*first), "none"])
     memory = [f"{large:.0f} MB", f"{small:.0f} MB", f"{large - small:+.0f} MB", "< +50 MB"]
     rows.append(["peak memory, n = 10⁹ against 10⁵", *memory])
     table(["Work", "mcteach", "Baseline", "Ratio", "Aim"], rows)

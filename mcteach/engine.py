@@ -41,12 +41,11 @@ class Experiment:
     hit_size: float = 1.0  # the term that a hit would give, for the interval when there is none
     self_normalized: bool = False
     left_out: Sequence[LeftOut] = ()
+    batch_factor: int = 1  # changes seeded results, unless draws are the same in any batches
 
     @property
     def batch(self) -> int:
-        # Crude draws are so cheap that the overheads still show, and a seed gives the same ones
-        # however they are cut into batches. With other methods a new size could change results.
-        return batch_size(self.dimension) * (2 if self.method == "crude" else 1)
+        return batch_size(self.dimension) * self.batch_factor
 
 
 def run(experiment: Experiment, n: int, rng: Seed) -> Estimate:

@@ -40,7 +40,8 @@ def crude(
         x = region.place(rng.random((size, region.dimension)))
         return Terms(volume * g(x))
 
-    return run(Experiment("crude", draw, region.dimension, hit_size=volume), n, rng)
+    # These draws are so cheap that larger batches are needed to hide the engine's overheads.
+    return run(Experiment("crude", draw, region.dimension, hit_size=volume, batch_factor=2), n, rng)
 
 
 def expectation(h: Callable, dist: Any, *, n: int = 10_000, rng: Seed = None) -> Estimate:

@@ -91,12 +91,13 @@ def test_batched_moments_equal_numpys(values, growth):
     st.sampled_from([(1, 1), (3, 1), (3, 3)]),
     st.integers(1, 60),
     st.sampled_from([0, 70, -70]),
+    st.sampled_from([slice(-20, None), slice(-70, -50)]),
     st.sampled_from([0, 12]),
 )
-def test_batched_extremes_and_fourth_moment_equal_numpys(seed, shape, batches, jump, decimals):
+def test_batched_extremes_and_fourth_moment_equal_numpys(seed, shape, batches, jump, late, digits):
     runs, watched = shape
-    terms = np.random.default_rng(seed).standard_t(3, (runs, 50 * batches)).round(decimals)
-    terms[:, -70:-50] *= 2.0**jump  # a late change of unit, while extremes wait to be thinned
+    terms = np.random.default_rng(seed).standard_t(3, (runs, 50 * batches)).round(digits)
+    terms[:, late] *= 2.0**jump  # a late change of unit, while extremes wait to be thinned
     moments, reused = Moments(runs, watched=watched, keep=20), np.empty((runs, 50))
     for batch in np.split(terms, batches, axis=1):
         reused[:] = batch
