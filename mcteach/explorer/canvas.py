@@ -8,12 +8,13 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont
-from matplotlib.text import Text
+from matplotlib.patches import Patch, Polygon, StepPatch
 from PIL import Image, ImageDraw, ImageFont
 
 from mcteach.explorer.layers import Layers
@@ -22,6 +23,7 @@ from mcteach.plot.styles import DPI, HEIGHT, WIDTH
 SHARPNESS = 1.5  # image pixels for each pixel on the page
 # Fixed margins, in inches: a layout engine is slow, and would make the axes jump.
 LEFT, RIGHT, BOTTOM, TOP = 0.72, 0.17, 0.47, 0.27
+UNSEEN = {"backend", "interactive"}  # A notebook's first figure sets these; no picture shows them.
 
 
 class Panel(Axes):
@@ -38,6 +40,14 @@ class Panel(Axes):
     def _update_title_position(self, renderer: Any) -> None:
         if not self.bare_top:
             super()._update_title_position(renderer)  # type: ignore[misc]
+
+    def _update_patch_limits(self, patch: Patch) -> None:
+        # matplotlib searches each edge for a bulge, one at a time. Straight ones have none.
+        if type(patch) in (Polygon, StepPatch) and patch.get_data_transform() is self.transData:
+            corners = np.asarray(patch.get_path().vertices)
+            if np.isfinite(corners).all():
+                return self.update_datalim(corners)
+        return super()._update_patch_limits(patch)  # type: ignore[misc]
 
     def legend(self, *args: Any, **kwargs: Any) -> Any:
         return super().legend(*args, **{"fontsize": 9, **kwargs})
@@ -90,8 +100,6 @@ class Canvas:
             panel = figure.add_subplot(1, self._count, i + 1, axes_class=Panel)
             panel.spines[["top", "right"]].set_visible(False)
             panel.set_title("")
-            panel.xaxis.reset_ticks()  # They are made again if they are needed.
-            panel.yaxis.reset_ticks()
         figure.sca(figure.axes[0])
         return figure
 
@@ -119,16 +127,12 @@ class Canvas:
         fits = self._layers.draw(self._agg)
         for panel in panels:
             panel.bare_top = False
-        words = [
-            w for p in panels for w in p.get_children() if isinstance(w, Text) and w.get_text()
-        ]
-        titles = [w for w in words if w not in w.axes.texts]  # type: ignore[union-attr]
-        return fits and all(w.get_window_extent().y1 <= figure.bbox.y1 + 2 for w in titles)
+        return fits
 
 
 def _settings() -> str:
     # Read as a plain dict, or pyplot would be made to choose a backend.
-    return repr([item for item in dict.items(matplotlib.rcParams) if item[0] != "backend"])
+    return repr([item for item in dict.items(matplotlib.rcParams) if item[0] not in UNSEEN])
 
 
 def jpeg(picture: Image.Image) -> bytes:

@@ -1,6 +1,6 @@
-"""The one shortcut in drawing: an axis or legend that is the same as before keeps its pixels.
+"""The one shortcut in drawing: an axis, legend or text that is the same as before keeps its pixels.
 
-Their text takes most of matplotlib's time, and seldom changes. "The same" means that every attribute
+Lettering takes most of matplotlib's time, and seldom changes. "The same" means that every attribute
 is equal, all the way down, and that all of them are of kinds listed here. Anything else is drawn anew.
 """
 
@@ -40,7 +40,9 @@ SAFE = (
 OUTSIDE = (Figure, Axes, axis.Axis, RendererAgg, ticker.Locator, ticker.Formatter)
 # Who is to be told of a change has no bearing on the pixels.
 WIRING = {"callbacks", "_callbacks", "stale_callback", "_remove_method", "_parents"}
-MOST = 24  # layers kept
+MOST = 64  # layers kept
+MOST_WORDS = 8  # texts kept for a panel; a table of numbers is quicker to draw than to keep
+CLEAR = np.array([255, 255, 255, 0], np.uint8).view(np.uint32)  # a pixel of a clear sheet
 
 _sheet = lru_cache(2)(RendererAgg)  # kept, for its cache of text sizes
 
@@ -53,23 +55,22 @@ class Layer(NamedTuple):
 
 
 class Layers:
-    """Draws figures, and keeps the pixels of their axes and legends."""
+    """Draws figures, and keeps the pixels of their lettering."""
 
     def __init__(self) -> None:
         self._kept: dict[bytes, Layer] = {}
 
     def draw(self, canvas: FigureCanvasAgg) -> bool:
-        """Draw as ``canvas.draw()`` does, and say whether every axis fitted into the picture."""
+        """Draw as ``canvas.draw()`` does, and say whether the lettering had room."""
         self._fits = True
-        for ax in canvas.figure.axes:
-            for artist in filter(None, [ax.xaxis, ax.yaxis, ax.get_legend()]):
-                artist.draw = partial(self._paint, artist)  # type: ignore[method-assign]
+        artists = [artist for ax in canvas.figure.axes for artist in _lettering(ax)]
+        for artist in artists:
+            artist.draw = partial(self._paint, artist)
         try:
             canvas.draw()
         finally:
-            for ax in canvas.figure.axes:
-                for artist in filter(None, [ax.xaxis, ax.yaxis, ax.get_legend()]):
-                    vars(artist).pop("draw", None)
+            for artist in artists:
+                vars(artist).pop("draw", None)
         return self._fits
 
     def _paint(self, artist: Any, renderer: RendererAgg) -> None:
@@ -86,21 +87,36 @@ class Layers:
         renderer.draw_image(renderer.new_gc(), layer.left, layer.bottom, layer.pixels)
 
 
+def _lettering(ax: Axes) -> list[Any]:
+    """Return the parts of the axes that are worth keeping."""
+    words = [each for each in ax.get_children() if type(each) is text.Text and each.get_text()]
+    # The three titles come last.
+    return [*filter(None, [ax.xaxis, ax.yaxis, ax.get_legend()]), *words[-MOST_WORDS:]]
+
+
 def _layer(artist: Any, renderer: RendererAgg) -> Layer:
     """Draw the artist alone, on a clear sheet, and cut it out."""
     sheet = _sheet(renderer.width, renderer.height, renderer.dpi)
     sheet.clear()
     artist.draw(sheet)
-    pixels = np.asarray(sheet.buffer_rgba())[::-1]
-    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=i)) for i in (1, 0))
-    box = artist.get_tightbbox(sheet)
-    fits = box is None or all(artist.figure.bbox.padded(2).contains(*p) for p in box.get_points())
-    if box is not None and artist is artist.axes.xaxis:
-        fits &= box.y1 <= artist.axes.bbox.y1  # Above that is the title's place.
-    if not rows.size:
+    pixels, fits = np.asarray(sheet.buffer_rgba())[::-1], _has_room(artist, sheet)
+    inked = pixels.view(np.uint32)[..., 0] != CLEAR
+    if not (rows := np.flatnonzero(inked.any(axis=1))).size:
         return Layer(0, 0, pixels[:1, :1].copy(), fits)
-    cut = pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    return Layer(columns[0], rows[0], cut.copy(), fits)
+    band = slice(rows[0], rows[-1] + 1)
+    columns = np.flatnonzero(inked[band].any(axis=0))
+    return Layer(columns[0], rows[0], pixels[band, columns[0] : columns[-1] + 1].copy(), fits)
+
+
+def _has_room(artist: Any, renderer: RendererAgg) -> bool:
+    ax, room = artist.axes, artist.figure.bbox.padded(2)
+    if artist in ax.texts or (box := artist.get_tightbbox(renderer)) is None:
+        return True  # A text that is placed among the data may leave the picture with them.
+    if isinstance(artist, text.Text):
+        return box.y1 <= room.y1  # No layout would make room for a title that is too long.
+    if artist is ax.xaxis and box.y1 > ax.bbox.y1:
+        return False  # That is the title's place.
+    return all(room.contains(*corner) for corner in box.get_points())
 
 
 def _key(artist: Any, renderer: RendererAgg) -> bytes:
@@ -118,6 +134,8 @@ def _state(artist: Any, renderer: RendererAgg) -> list:
     if isinstance(artist, legend.Legend):
         # Its "best" place depends on the data.
         return [artist, artist.get_window_extent(renderer)]
+    if isinstance(artist, text.Text):
+        return [artist, artist.get_transform(), artist.get_unitless_position(), artist in ax.texts]
     sides = ("bottom", "top") if artist is ax.xaxis else ("left", "right")
     state = [_attributes(artist), ax.transData, ax.bbox, ax.patch, *(ax.spines[s] for s in sides)]
     for tickers in artist.major, artist.minor:
@@ -141,8 +159,10 @@ class _Describer(pickle.Pickler):
         kind = type(thing)
         if thing is tuple:
             return NotImplemented
-        if isinstance(thing, transforms.Affine2DBase | transforms.BboxBase):
+        if isinstance(thing, transforms.TransformNode) and thing.is_affine:  # or a box
             return tuple, (np.asarray(thing).tobytes(),)
+        if kind in (text.Text, lines.Line2D) and not thing.get_visible():  # most of a tick
+            return tuple, ()
         if isinstance(thing, SAFE) and kind.__module__.startswith("matplotlib."):
             return tuple, (kind.__name__,), _attributes(thing)
         if isinstance(thing, OUTSIDE):

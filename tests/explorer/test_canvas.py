@@ -1,6 +1,8 @@
 """After any moves, the picture is the one that matplotlib gives for a fresh figure."""
 
 import contextlib
+import functools
+from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,6 +23,16 @@ HILL = np.add.outer(np.arange(5), np.arange(5) ** 2)
 def shift_a_tick_label(ax, k):
     label = ax.get_xticklabels()[1]
     label.set_transform(offset_copy(label.get_transform(), ax.figure, x=5 * k, units="points"))
+
+
+def styled_for_a_while(ax, k):
+    with plt.style.context(("dark_background", "ggplot")[k - 1]):
+        ax.set_xticks([1, 2, 3]), ax.minorticks_on(), ax.plot([1, 3], [k, 5])
+
+
+def text_among_names(ax, k):
+    ax.bar(["a", "b"][:: 3 - 2 * k], [2, 2])
+    ax.text("a", 5, "here")
 
 
 # Each does something that depends on k, which is 1 or 2.
@@ -71,7 +83,7 @@ TOUCHES = {
     "long labels": lambda ax, k: ax.set_yticks([1, 4], ["a long label " * k, "b"]),
     "pie": lambda ax, k: ax.pie([1, k]),
     "figure title": lambda ax, k: ax.figure.suptitle(f"k = {k}"),
-    "figure legend": lambda ax, k: ax.figure.legend(title=f"k = {k}"),
+    "figure legend": lambda ax, k: ax.figure.legend(title=f"k = {k}", fontsize=9),
     "figure colour": lambda ax, k: ax.figure.set_facecolor(f"0.{6 + k}"),
     "contour labels": lambda ax, k: ax.clabel(ax.contour(HILL * k)),
     "image": lambda ax, k: ax.imshow(HILL**k),
@@ -79,19 +91,65 @@ TOUCHES = {
     "twin": lambda ax, k: ax.twinx().plot([1, 3], [k, 0]),
     "second scale": lambda ax, k: ax.secondary_xaxis(0.3 * k),
     "pyplot": lambda ax, k: (plt.hist([1, k, 2]), plt.xlabel("x"), plt.show()),
+    "text": lambda ax, k: ax.text(2, 5, "k" * k),
+    "text's place": lambda ax, k: ax.text(k, 5, "k"),
+    "text under limits": lambda ax, k: (ax.text(2, 5, "k"), ax.set_ylim(0, 9 * k), ax.axis("off")),
+    "text's box": lambda ax, k: ax.text(2, 4, "k", bbox={"facecolor": f"C{k}", "alpha": 0.5}),
+    "text's layer": lambda ax, k: ax.text(2, 4, "k", backgroundcolor="w", zorder=2 * k - 1),
+    "clipped text": lambda ax, k: ax.text(3, 5, "far too long", clip_on=k == 1),
+    "hidden text": lambda ax, k: ax.text(2, 5, "k", visible=k == 1),
+    "formula": lambda ax, k: ax.text(2, 5, f"$x^{k}$", rotation=30),
+    "many texts": lambda ax, k: [ax.text(1 + i / 9, 5, k * i % 7) for i in range(18)],
+    "text among names": text_among_names,
+    "arrow": lambda ax, k: ax.annotate("k", (k, 2), (2, 7), arrowprops={"arrowstyle": "->"}),
+    "hidden tick": lambda ax, k: ax.get_xticklabels()[k].set_visible(False),
+    "heavy grid": lambda ax, k: ax.grid(linewidth=4 * k),
+    "passing style": styled_for_a_while,
+    "first tick": lambda ax, k: (ax.set(xticks=[1, 2]), ax.xaxis.majorTicks[0].set_pad(5 * k)),
+    "polygon": lambda ax, k: ax.fill([1, 2, 4 * k], [1, 12, 2]),
+    "polygon with a gap": lambda ax, k: ax.fill([1, 2, np.nan, 4 * k], [1, 12, 30, 2]),
+    "polygon on the axes": lambda ax, k: ax.fill(
+        [0, 0.4 * k, 0], [0, 0, 1], transform=ax.transAxes
+    ),
+    "stairs": lambda ax, k: ax.stairs([2, 12 * k], [1, 2, 5], baseline=(None, 0.5)[k - 1]),
     "weighted": lambda ax, k: mc.plot.weighted([1.5, 2.5], [1, k], ax=ax),
 }
+
+
+def touch(ax, touches):
+    ax.plot([1, 2, 3], [1, 4, 9], label="squares")
+    for name, k in touches:
+        TOUCHES[name](ax, k)
 
 
 def explorer(frames, figures, panels=1):
     def draw(axes, seed, frame):
         ax = axes if panels == 1 else axes[0]
         figures.append(ax.figure)
-        ax.plot([1, 2, 3], [1, 4, 9], label="squares")
-        for name, k in frames[frame]:
-            TOUCHES[name](ax, k)
+        touch(ax, frames[frame])
 
     return mc.explore(draw, panels=panels, frame=list(range(len(frames))))
+
+
+@functools.cache
+def fixed_margins(panels):
+    explorer([[]], figures := [], panels)
+    return vars(figures[0].subplotpars)
+
+
+def plain(touches, like, panels=1):
+    """Draw with matplotlib alone, in the size and margins of an explorer's figure."""
+    with plt.rc_context({"axes.titlesize": 10, "legend.fontsize": 9}):
+        figure, axes = plt.subplots(1, panels, figsize=like.get_size_inches(), dpi=like.dpi)
+        figure.subplots_adjust(**fixed_margins(panels))
+        for ax in (axes := np.ravel(axes)):
+            ax.spines[["top", "right"]].set_visible(False)
+        plt.sca(axes[0])
+        with mock.patch.object(plt, "show"):
+            touch(axes[0], touches)
+    plt.close(figure)
+    figure.subplots_adjust(**vars(like.subplotpars))
+    return figure
 
 
 def shown(explorer):
@@ -99,10 +157,14 @@ def shown(explorer):
     return np.asarray(explorer._shown.picture, dtype=int)
 
 
-def assert_ordinary(explorer, figure):
+def assert_same_pixels(explorer, figure):
     """Laying kept pixels over the picture may round each of three layers differently."""
     (canvas := FigureCanvasAgg(figure)).draw()
     assert abs(shown(explorer) - np.asarray(canvas.buffer_rgba())[..., :3]).max() <= 3
+
+
+def assert_ordinary(explorer, figure):
+    assert_same_pixels(explorer, figure)
     box = figure.bbox.padded(3)
     for axis in [a for ax in figure.axes if ax.axison for a in (ax.xaxis, ax.yaxis)]:
         if extent := axis.get_tightbbox():
@@ -116,7 +178,7 @@ def test_a_change_shows_and_then_leaves_no_trace(name):
         moved.controls["frame"].value = frame
         pictures.append(shown(moved))
         if frame:
-            assert_ordinary(moved, figures[-1])
+            assert_ordinary(moved, plain([(name, frame)], figures[-1]))
     assert (pictures[1] != pictures[2]).any() or name == "function scale"
     np.testing.assert_array_equal(pictures[3], pictures[0])
 
@@ -130,10 +192,11 @@ def test_a_picture_does_not_depend_on_those_before(always, changing, panels):
     frames = [always + each for each in changing]
     fresh = explorer(frames[-1:], [], panels)
     assume(fresh.error is None)  # such as categories on a log scale
-    moved = explorer(frames, [], panels)
+    moved = explorer(frames, figures := [], panels)
     for frame in range(len(frames)):
         moved.controls["frame"].value = frame
     np.testing.assert_array_equal(shown(moved), shown(fresh))
+    assert_same_pixels(moved, plain(frames[-1], figures[-1], panels))
 
 
 @pytest.mark.parametrize("name", ["tall title", "scale on top", "ticks on top"])
@@ -163,11 +226,12 @@ def test_labels_that_are_aligned_follow_the_other_panel():
     assert_ordinary(moved, figures[-1])
 
 
-def test_unchanged_axes_and_legends_are_not_drawn_again(monkeypatch):
+def test_unchanged_lettering_is_not_drawn_again(monkeypatch):
     def draw(axes, seed, n):
         mc.plot.convergence(mc.crude(np.sin, 0, 3, n=n, rng=seed), 2, ax=axes[0])
         axes[0].set(xlim=(2, 1e3), ylim=(0, 9)), axes[0].legend(loc="upper right")
-        axes[1].set(xticks=[0, 1], xticklabels=["a", "b"]), axes[1].grid()
+        axes[1].plot([0, n]), axes[1].axhline(1), axes[1].text(0.5, 5, "fixed"), axes[1].grid()
+        axes[1].set(ylim=(0, 9), xticks=[0, 1], xticklabels=["a", "b"], title="fixed")
 
     moved = mc.explore(draw, n=[100, 200])
     monkeypatch.setattr(layers, "_layer", None)
