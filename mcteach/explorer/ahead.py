@@ -11,7 +11,7 @@ Setting: TypeAlias = tuple[int, ...]  # a position for each control
 T = TypeVar("T")
 
 PAUSE = 0.08  # seconds; long enough for the browser to show a picture, or to send the next move
-SLOW = 0.15  # seconds; a move may have to wait for a wrong guess, so slower frames are not guessed
+SLOW = 0.25  # seconds; a move may have to wait for a wrong guess, so slower frames are not guessed
 
 
 class Ahead(Generic[T]):
