@@ -227,14 +227,10 @@ class Function:
         return bool(same(values[chosen], alone, 1e-9 * usual).all())
 
     def _takes_coordinates(self, x: Array) -> bool:
-        try:
-            parameters = inspect.signature(self.function).parameters.values()
-        except (TypeError, ValueError):
-            return False
-        needed = sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters)
+        needed = _arguments_needed(self.function)
         if needed > 1 and x.shape[1:] == (needed,):
             return True
-        if needed > 1 or not parameters:
+        if needed != 1:
             dimension = x[0].size
             message = (
                 f"{self.name} takes {needed} arguments, but must take one: the point x, which has "
@@ -279,6 +275,18 @@ class Function:
                 f"The value of {self.name} at one point changes with the other points in the array. "
                 "Is an axis missing, as in np.sum(x**2) for np.sum(x**2, axis=-1)?"
             )
+
+
+def _arguments_needed(function: Any) -> int:
+    """Return how many arguments to pass: 1 if that will do, or if there is no way to tell."""
+    if isinstance(function, np.ufunc):  # Older versions of NumPy give these no signature.
+        return function.nin
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return 1
+    needed = sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters)
+    return max(needed, 1) if parameters else 0
 
 
 def _trial(x: Array) -> Array:

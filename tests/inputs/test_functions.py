@@ -256,3 +256,8 @@ def test_a_pickled_estimate_still_replicates(g, q):
 def test_an_error_names_the_repair(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize("g", [np.multiply, np.frompyfunc(lambda x, y: x * y, 2, 1)])
+def test_a_ufunc_gets_an_argument_for_each_coordinate(g):
+    assert_matches(mc.crude(g, [0, 0], [1, 1], n=10_000, rng=1), 1 / 4, math.sqrt(1 / 9 - 1 / 16))

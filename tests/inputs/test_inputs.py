@@ -100,6 +100,8 @@ BAD_FUNCTIONS = {
     "already called": (np.ones(5), TypeError, "without calling it"),
     "a distribution": (Z, TypeError, "order of the arguments"),
     "two arguments": (lambda x, a: x, TypeError, "takes 2 arguments"),
+    "a ufunc of two": (np.hypot, TypeError, "takes 2 arguments"),
+    "no arguments": (lambda: 1.0, TypeError, "takes 0 arguments"),
     "two values": (lambda x: (x, x), ValueError, "one number for each point"),
     "filtered": (lambda x: x[x > 0], ValueError, "one number for each point"),
     "axis for a number": (lambda x: np.max(x, 0), TypeError, "np.maximum"),
