@@ -40,6 +40,7 @@ SAFE = (
 OUTSIDE = (Figure, Axes, axis.Axis, RendererAgg, ticker.Locator, ticker.Formatter)
 # Who is to be told of a change has no bearing on the pixels.
 WIRING = {"callbacks", "_callbacks", "stale_callback", "_remove_method", "_parents"}
+WIRING |= {"_sticky_edges"}  # These act only through the axis limits.
 MOST = 64  # layers kept
 MOST_WORDS = 8  # texts kept for a panel; a table of numbers is quicker to draw than to keep
 CLEAR = np.array([255, 255, 255, 0], np.uint8).view(np.uint32)  # a pixel of a clear sheet
