@@ -3,6 +3,8 @@
 import contextlib
 import os
 import signal
+import sys
+import uuid
 from typing import Any
 
 import psutil
@@ -34,6 +36,20 @@ class LastingExecute(Execute):
                 return super().preprocess(nb, resources)
             if not self.progress:
                 raise RuntimeError("the kernel did not start")
+
+    def create_kernel_manager(self) -> Any:
+        """Give the kernel sockets with a name of their own, in place of ports.
+
+        Jupyter picks ports a second before the kernel opens them, and Linux may give the same one
+        to another student's kernel meanwhile. Then a kernel dies, or the run hangs, or stray
+        messages put an error into a right answer's test, which nbgrader marks 0.
+        """
+        manager: Any = super().create_kernel_manager()
+        program = os.path.basename(manager.kernel_spec.argv[0])
+        if sys.platform == "linux" and program.startswith("python"):  # A container needs ports.
+            manager.transport, manager.cache_ports = "ipc", False
+            manager.ip = f"@mcteach-{uuid.uuid4()}"  # With the @, no file is made.
+        return manager
 
     def preprocess_cell(self, cell: Any, resources: Any, index: int) -> tuple[Any, Any]:
         if index == 0:
